@@ -12,7 +12,7 @@ import { pageRegistersOf } from '../../protocol/cpu12/page-registers.js';
 import type { Registers } from '../../protocol/cpu12/registers.js';
 import type { Device, Mapping } from '../../protocol/devices/device.js';
 import { locate, mappingWritesFor, memoryOf } from '../../protocol/devices/memory-map.js';
-import { FLASH_CONFIG, FSEC, configOffset } from '../../protocol/devices/nvm.js';
+import { FLASH_CONFIG, FSEC, configOffset, isProgrammable } from '../../protocol/devices/nvm.js';
 import { Emitter } from '../../protocol/emitter.js';
 import { BkgdError } from '../../protocol/errors.js';
 import type { Segment } from '../../protocol/firmware/firmware.js';
@@ -318,7 +318,7 @@ export class Chip extends Emitter<ChipEvents> {
 
   private unsecure(): void {
     const { flash } = this.device;
-    if (!flash || flash.controller === '12V') return;
+    if (!isProgrammable(flash)) return;
     const offset = configOffset(flash, FLASH_CONFIG.SECURITY);
     const array = this.system.flash;
     array.fill(offset, 1, (array.bytes[offset] & ~FSEC.SEC) | FSEC.UNSECURED);

@@ -14,7 +14,7 @@ import {
 import type { Device, Location, Mapping, Place } from '../device.js';
 import { M68HC12_MEMORY } from './m68hc12.js';
 import { CPU_SPACE, type ChipWindow, type MemoryModel } from './model.js';
-import { INIT_REGISTERS, overlay } from './movable.js';
+import { INIT_REGISTERS, movableMemory } from './movable.js';
 
 export const DATA_WINDOW: ChipWindow = {
   name: 'dpage',
@@ -85,11 +85,10 @@ function pagedNames(_: Device, { kind, offset }: Place): Address[] {
 
 export const EXPANDED_MEMORY: MemoryModel = {
   ...M68HC12_MEMORY,
+  ...movableMemory(M68HC12_MEMORY.unpaged, (_, address, mapping) => onBoard(address, mapping)),
   dataWindows: [DATA_WINDOW, EXTRA_WINDOW],
   mappingRegisters: { misc: 0x13, windef: 0x37, ...INIT_REGISTERS },
   whyClosed,
   opensProgramWindow: { windef: PWEN },
-  locate: (device, address, mapping) =>
-    overlay(M68HC12_MEMORY.unpaged(device, mapping), address, onBoard(address, mapping)),
   pagedNames,
 };

@@ -2,7 +2,7 @@ import { type Address, PAGE_SIZE, cpuAddressOf, inWindow, pageOf } from '../../a
 import type { Device, Location, Mapping, Place } from '../device.js';
 import { locateInFlash, repeatedPage } from './flash-pages.js';
 import { type MemoryModel, NOWHERE, type Region } from './model.js';
-import { EEON, INIT_REGISTERS, inSlot, overlay, registerRegion, slotFor } from './movable.js';
+import { EEON, inSlot, movableMemory, registerRegion, slotFor } from './movable.js';
 
 export const FIXED_PAGES = [0x3d, 0x3e, undefined, 0x3f];
 const RAMHAL = 0x01;
@@ -31,12 +31,7 @@ function flashBehind({ flash, memsiz = 0 }: Device, address: Address): Location 
 }
 
 export const HCS12_MEMORY: MemoryModel = {
-  dataWindows: [],
-  mappingRegisters: INIT_REGISTERS,
+  ...movableMemory(unpaged, flashBehind),
   fixedPages: FIXED_PAGES,
   pagesRepeat: true,
-  unpaged,
-  locate: (device, address, mapping) =>
-    overlay(unpaged(device, mapping), address, flashBehind(device, address)),
-  pagedNames: () => [],
 };

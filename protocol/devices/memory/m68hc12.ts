@@ -2,7 +2,7 @@ import { type Address, PAGE_SIZE, PAGE_ZERO, inWindow, pageOf } from '../../addr
 import type { Device, Location, Mapping, Place } from '../device.js';
 import { locateInFlash } from './flash-pages.js';
 import { CPU_SPACE, type MemoryModel, NOWHERE, type Region } from './model.js';
-import { EEON, INIT_REGISTERS, inSlot, overlay, registerRegion } from './movable.js';
+import { EEON, inSlot, movableMemory, registerRegion } from './movable.js';
 
 const EEPROM_SLOT = 0x1000;
 
@@ -30,12 +30,7 @@ function flashBehind({ flash, ppage }: Device, address: Address): Location {
 }
 
 export const M68HC12_MEMORY: MemoryModel = {
-  dataWindows: [],
-  mappingRegisters: INIT_REGISTERS,
+  ...movableMemory(unpaged, flashBehind),
   fixedPages: FIXED_PAGES,
   pagesRepeat: false,
-  unpaged,
-  locate: (device, address, mapping) =>
-    overlay(unpaged(device, mapping), address, flashBehind(device, address)),
-  pagedNames: () => [],
 };

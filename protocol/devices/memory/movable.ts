@@ -1,7 +1,7 @@
 // What the M68HC12 and the HCS12 share: INITRG, INITRM and INITEE lay memories over the flash.
-import { cpuAddressOf } from '../../address.js';
+import { type Address, cpuAddressOf } from '../../address.js';
 import type { Device, Location, Mapping, MemoryKind, Place } from '../device.js';
-import type { Region } from './model.js';
+import type { MemoryModel, Region } from './model.js';
 
 /** The mapping registers place things on 2K boundaries at the finest. */
 const SMALLEST_SLOT = 0x800;
@@ -34,7 +34,7 @@ export function inSlot(
 }
 
 /** The first of `regions` that holds the address, or else what lies behind them. */
-export function overlay(regions: readonly Region[], address: number, behind: Location): Location {
+function overlay(regions: readonly Region[], address: number, behind: Location): Location {
   let limit = Infinity;
   for (const { kind, start, length } of regions) {
     const offset = cpuAddressOf(address) - start;
@@ -42,4 +42,19 @@ export function overlay(regions: readonly Region[], address: number, behind: Loc
     else if (offset < length) return { kind, offset, extent: Math.min(limit, length - offset) };
   }
   return { ...behind, extent: Math.min(limit, behind.extent) };
+}
+
+/** A model but for its flash pages: the `unpaged` memories, over what lies `behind` them. */
+export function movableMemory(
+  unpaged: MemoryModel['unpaged'],
+  behind: (device: Device, address: Address, mapping: Mapping) => Location,
+): Omit<MemoryModel, 'fixedPages' | 'pagesRepeat'> {
+  return {
+    dataWindows: [],
+    mappingRegisters: INIT_REGISTERS,
+    unpaged,
+    locate: (device, address, mapping) =>
+      overlay(unpaged(device, mapping), address, behind(device, address, mapping)),
+    pagedNames: () => [],
+  };
 }

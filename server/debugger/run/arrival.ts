@@ -8,7 +8,7 @@ import type { Instruction } from '../../../protocol/cpu12/instruction.js';
 import type { Registers } from '../../../protocol/cpu12/registers.js';
 import type { ProgramMemory } from '../breakpoints/program-memory.js';
 import type { ConnectedChip } from '../chip/chip.js';
-import { successorOf } from './predict.js';
+import { readWord, successorOf } from './predict.js';
 
 /** As far as DBNE reaches, with room for the instruction itself. */
 const BRANCH_REACH = 264;
@@ -36,7 +36,7 @@ export class Arrival {
     const { sp, pc } = this.now;
     const { frame } = CORE[this.chip.device.core];
     const start = sp - frame.size;
-    return (await this.word(start + frame.pc)) === pc && this.isFrameOfNow(start);
+    return (await readWord(this.read, start + frame.pc)) === pc && this.isFrameOfNow(start);
   }
 
   private async byInterrupt(): Promise<boolean> {
@@ -47,8 +47,8 @@ export class Arrival {
 
   private async byCall(): Promise<boolean> {
     const { sp, ppage } = this.now;
-    const near = banked(ppage, await this.word(sp));
-    const far = banked((await this.read(sp, 1))[0], await this.word(sp + 1));
+    const near = banked(ppage, await readWord(this.read, sp));
+    const far = banked((await this.read(sp, 1))[0], await readWord(this.read, sp + 1));
     for (const next of [near, far]) {
       for (const instruction of await this.memory.instructionsEndingAt(next)) {
         if (instruction.flow.kind === 'call' && (await this.leadsHere(instruction))) return true;
@@ -86,11 +86,6 @@ export class Arrival {
     const word = (at: number): number => (stacked[at] << 8) | stacked[at + 1];
     const stackedD = (stacked[frame.a] << 8) | stacked[frame.b];
     return stackedD === d && word(frame.x) === x && word(frame.y) === y;
-  }
-
-  private async word(address: number): Promise<number> {
-    const [high, low] = await this.read(address, 2);
-    return (high << 8) | low;
   }
 
   private readonly read = async (address: number, length: number): Promise<Uint8Array> => {

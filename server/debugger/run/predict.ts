@@ -20,7 +20,7 @@ const key = (name: string): CommonRegister => name.toLowerCase() as CommonRegist
 export const nextAddress = ({ address, length }: Instruction): number =>
   cpuAddressOf(address + length);
 
-async function readWord(read: ReadMemory, address: number): Promise<number> {
+export async function readWord(read: ReadMemory, address: number): Promise<number> {
   const [high, low] = await read(cpuAddressOf(address), 2);
   return (high << 8) | low;
 }

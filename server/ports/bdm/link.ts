@@ -111,10 +111,14 @@ export class BdmLink {
       } catch (error) {
         const passing = hasCode(error, 'pod-timeout', 'pod-error', 'no-response');
         if (!passing || attempt >= READ_ATTEMPTS[this.active ? 'halted' : 'running']) throw error;
-        // Uneven, so as not to fall into step with a periodic interrupt.
-        if (attempt >= READ_ATTEMPTS.halted) await this.adapter.wait(0.37 * attempt);
+        if (attempt >= READ_ATTEMPTS.halted) await this.waitAfter(attempt);
       }
     }
+  }
+
+  /** For an uneven time, so that attempts do not fall into step with a periodic interrupt. */
+  waitAfter(attempt: number): Promise<void> {
+    return this.adapter.wait(0.1 + (attempt % 7) * 0.37);
   }
 
   /** Reads BDMSTS once. That it makes sense is the only proof that a chip is answering. */
@@ -145,9 +149,8 @@ export class BdmLink {
 
   private async heal(): Promise<void> {
     const before = this.parameters;
-    const after = await this.establish();
-    if (this.resetSuspected) throw this.fail(resetError());
-    this.events.emit('healed', { before, after });
+    this.failure = undefined;
+    this.events.emit('healed', { before, after: await this.resync() });
   }
 
   private async establish(): Promise<Link> {

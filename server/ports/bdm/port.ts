@@ -121,8 +121,7 @@ export class BdmPort implements DebugPort {
     for (let attempt = 0; attempt < BACKGROUND_ATTEMPTS[briefly ? 'brief' : 'full']; attempt++) {
       await this.bdm.send('BACKGROUND');
       if (await this.poll()) return 'halted';
-      // Uneven, so as not to fall into step with a periodic interrupt.
-      await this.wait(0.1 + (attempt % 7) * 0.37);
+      await this.bdm.link.waitAfter(attempt);
     }
     throw new BkgdError(
       'target-asleep',

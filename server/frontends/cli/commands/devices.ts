@@ -10,6 +10,7 @@ import { DEVICES, findDevice } from '../../../../protocol/devices/catalog.js';
 import type { Device } from '../../../../protocol/devices/device.js';
 import { locate, memoryOf, realPage, regions } from '../../../../protocol/devices/memory-map.js';
 import type { Module } from '../../../../protocol/devices/modules.js';
+import { isProgrammable } from '../../../../protocol/devices/nvm.js';
 import { groupBy } from '../../../../protocol/firmware/collections.js';
 import { hex16, hex8 } from '../../../../protocol/hex.js';
 import { table } from '../../../../protocol/text.js';
@@ -44,7 +45,7 @@ function toJson(device: Device): object {
     flash: device.flash?.size ?? 0,
     ram: device.ramSize,
     eeprom: device.eeprom?.size ?? 0,
-    programmable: device.flash !== undefined && device.flash.controller !== '12V',
+    programmable: isProgrammable(device.flash),
     sync: device.sync,
     breakpointModule: device.breakpointModule,
     ports: device.ports.map(({ name }) => name),
