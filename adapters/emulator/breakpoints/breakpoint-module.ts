@@ -74,7 +74,7 @@ export abstract class BreakpointModule implements BusMonitor {
     return this.following !== undefined;
   }
 
-  access(access: Access): void {
+  access({ address, size, value, write }: Access): void {
     // Another monitor may be the one that watches, and that is no part of the chip's state.
     if (!this.watches()) return;
     const { accesses } = this;
@@ -82,7 +82,9 @@ export abstract class BreakpointModule implements BusMonitor {
     if (accesses.endCycle !== cycles) accesses.count = 0;
     accesses.endCycle = cycles;
     const index = accesses.count++;
-    this.see({ ...access, cyclesLeft: () => cyclesAfterData(accessDetail, index) });
+    const cyclesLeft = (): number => cyclesAfterData(accessDetail, index);
+    // Spelt out: a spread here would cost more than all the rest of the instruction.
+    this.see({ address, size, value, write, fetch: false, cyclesLeft });
   }
 
   vectorTaken(vector: number): void {
@@ -149,7 +151,7 @@ export abstract class BreakpointModule implements BusMonitor {
   }
 
   protected afterInstruction({ address, flow }: Instruction, taken: boolean): void {
-    const jumped = flow.conditional ? taken : !['none', 'wait'].includes(flow.kind);
+    const jumped = flow.conditional ? taken : flow.kind !== 'none' && flow.kind !== 'wait';
     // An exception fills the queue itself.
     if (flow.kind === 'software-interrupt') return;
     this.fillQueue(jumped ? undefined : (cpuAddressOf(address) & ~1) + QUEUE_BYTES);

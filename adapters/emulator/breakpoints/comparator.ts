@@ -3,7 +3,7 @@ import type { Access } from '../memory/system-bus.js';
 
 /** A bus cycle that a comparator can match: a data access, or the fetch of a program word. */
 export interface Cycle extends Omit<Access, 'cell'> {
-  readonly fetch?: boolean;
+  readonly fetch: boolean;
   /** How many cycles of its instruction follow it. */
   readonly cyclesLeft: () => number;
 }

@@ -79,7 +79,7 @@ export class GlobalDbg extends BreakpointModule {
   }
 
   protected override see(cycle: Cycle): void {
-    const access = { ...cycle, global: this.globalAt(cycle.address) };
+    const access = { global: this.globalAt(cycle.address), ...cycle };
     if (!cycle.fetch && this.storing === 'detail') this.lines.addAccess(access);
     const matching = this.channels.filter((it) => !it.tagged && it.matchesAccess(access));
     if (this.match(matching) || this.endsTrace()) this.force(this.action, cycle);
