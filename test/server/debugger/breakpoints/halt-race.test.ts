@@ -35,7 +35,12 @@ returns: ldd #after
         rti
         .section .vectors, "a"
         .word after, 0, 0, 0, _start`;
+const instead = (code) => SOURCE.replace(/sec\s+bcc after/, code);
 const LOOP = SOURCE.replace(/clc\s+bcc after/, 'ldx #2\n dbne x, after');
+/** The patch is in a handler that changes nothing but the flags. */
+const HANDLER = instead('traps: clc\n .byte 0x18, 0x30\nhandler: sec')
+  .replace('patched: inx', 'patched: nop')
+  .replace('after, 0, 0', 'after, handler, 0');
 
 describeWith('binutils')('a halt that finds PC just after a flash patch', () => {
   async function race(route, source = SOURCE) {
@@ -57,8 +62,13 @@ describeWith('binutils')('a halt that finds PC just after a flash patch', () => 
     return { at, stop: rig.stops.at(-1) };
   }
 
-  it('reports the hit, though a branch that is not taken leads there too', async () => {
-    const { at, stop } = await race('falls');
+  it.each([
+    ['a branch that is not taken', 'falls', SOURCE],
+    ['a loop that has not ended', 'falls', instead('sec\n ldx #2\n dbeq x, after')],
+    ['the operand of LDD, read as a branch,', 'falls', instead('sec\n ldd #0x2001')],
+    ['a vector', 'traps', HANDLER],
+  ])('reports the hit, though %s leads there too', async (_, route, source) => {
+    const { at, stop } = await race(route, source);
     expect(stop).toMatchObject({ reason: 'breakpoint', pc: at.patched });
   });
 
