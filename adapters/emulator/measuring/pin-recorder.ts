@@ -17,6 +17,8 @@ interface Track extends NamedPin {
 
 /** Follows pins through their ports' forecasts, and does nothing to the chip. */
 export class PinRecorder implements PinRecording {
+  /** The cycle of the last edge that no module had forecast, such as one that the program made. */
+  lastUnforeseen = -Infinity;
   private readonly tracks: Track[];
   private readonly ring: EdgeRing;
   private readonly ends: Unsubscribe[] = [];
@@ -109,6 +111,7 @@ export class PinRecorder implements PinRecording {
     const stopped = this.chip.control.activity === 'stop';
     for (const track of wentBack ? this.tracks : tracks) {
       const { level, flips, period } = track.port.forecast(track.bit);
+      if (level !== track.level) this.lastUnforeseen = cycle;
       if (level !== track.level || wentBack) this.unsettled.add(track);
       track.level = level;
       track.period = period;

@@ -44,6 +44,8 @@ export interface Extension {
   /** When `attend` must next be called; that call must move it on. Until then the run is not `idle`. */
   nextMoment?(): Moment | undefined;
   readonly input?: OutsideInput;
+  /** Whether it would miss something if further passes of the loop that has just run were skipped. */
+  mustSee?(pass: Standstill): boolean;
   /** The CPU has entered BDM. This may give the reason, or set it running again. */
   atHalt?(): End | undefined;
   /** It has an end of its own, so the run goes on once the expected texts have come. */

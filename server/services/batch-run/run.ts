@@ -202,8 +202,9 @@ export class Run implements RunContext {
     }
     // At a given pace, idle time has to be lived through.
     const paced = this.pace.limited && !final;
-    if (!paced) clock.skip(standstill, this.room());
-    this.nextLook = clock.cycles + (paced ? this.longestSlice() : SLICE.shortest);
+    const skips = !paced && !this.extensions.some((each) => each.mustSee?.(standstill));
+    if (skips) clock.skip(standstill, this.room());
+    this.nextLook = clock.cycles + (skips ? SLICE.shortest : this.longestSlice());
     return undefined;
   }
 

@@ -30,6 +30,7 @@ export function recordWaveform(
   const recorder = new PinRecorder(chip, pins, MAX_EDGES);
   let waveform = recorder.read();
   return {
+    mustSee: (pass) => !pass.asleep && recorder.lastUnforeseen > chip.cycles - pass.cycles,
     report({ stop }): Partial<Outcome> {
       if (!isLimit(stop) && chip.fault === undefined) finishSending(chip, recorder);
       waveform = recorder.read();

@@ -21,7 +21,8 @@ function printPins({ waveform = [], stop }: Outcome): void {
   const head = ['pin', 'edges', 'period', 'frequency', 'duty'];
   const text = rows.length > 0 ? table([head, ...rows.slice(0, PRINTED_ROWS)]) : 'No pin changed.';
   for (const line of text.split('\n')) note(line);
-  if (stop === 'idle') note('A PWM runs on in an idle program. --max-time records it for longer.');
+  if (stop === 'idle')
+    note('A PWM or an endless loop may go on moving pins. --max-time records for longer.');
 }
 
 export const waveform: RunFeature<{ waveform?: string; waveformPins?: string[] }> = {

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { findBoard } from '../../../../protocol/boards/catalog.js';
 import { vcdText } from '../../../../protocol/capture/waveform.js';
+import { parsePin } from '../../../../server/services/batch-run/stimuli.js';
 import { recordWaveform } from '../../../../server/services/batch-run/waveform.js';
 import { describeWith } from '../../../support/needs.js';
 import { scratchFile } from '../../../support/scratch.js';
@@ -112,6 +113,16 @@ describeWith('binutils')('a waveform', () => {
     const source = 'movb #1, 0x40\n movb #1, 0x49\n movw #100, 0x50\n movb #0x80, 0x46\n bra .';
     const { edges } = await recorded(source, { maxCycles: 140_000 });
     expect(edges('PT0')).toEqual([117, 117 + 0x10000, 117 + 0x20000]);
+  });
+
+  it.each([
+    ['up to a limit', {}],
+    ['up to an input', { stimuli: [parsePin('PT1=1@20ms')] }],
+  ])('has every edge of an endless loop that turns a pin over, %s', async (_, options) => {
+    // COM and BRA take 4 and 3 cycles, after the 4 of MOVB. The last COM starts at 99,999.
+    const source = 'movb #0xff, 0x03\n 1: com 0x01\n bra 1b';
+    const { edges } = await recorded(source, { maxCycles: 100_000, ...options });
+    expect(edges('PB0')).toEqual(Array.from({ length: 14_286 }, (_, i) => 8 + 7 * i));
   });
 
   it('stands still in STOP', async () => {
