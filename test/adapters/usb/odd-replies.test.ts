@@ -6,7 +6,7 @@ import { openPod } from '../../../adapters/usb/open.js';
 import { TbdmlDriver } from '../../../adapters/usb/tbdml/driver.js';
 import { readCapabilities } from '../../../adapters/usb/usbdm/firmware.js';
 import { GET_VER } from './exchanges.js';
-import { bytes, fakeDevice, fakeHost } from './support.js';
+import { attach, bytes, fakeDevice, fakeHost } from './support.js';
 
 vi.mock('usb', () => Promise.reject(new Error('no binary')));
 
@@ -32,6 +32,15 @@ describe('a USBDM', () => {
     ['has a buffer too small for any command', '00 40 01 00 0F 04 0C 02'],
   ])('that %s is refused', (_, reply) => {
     expect(() => readCapabilities(bytes(reply), 'v4', 0x8d)).toThrow(/GET_CAPABILITIES/);
+  });
+
+  it("that fails in a running chip's block is not taken to have lost a word", async () => {
+    const { adapter } = await attach('js16');
+    const ILLEGAL_PARAMS = 1;
+    adapter.session.driver.framing.exchange = async () => Uint8Array.of(ILLEGAL_PARAMS);
+    await expect(adapter.readAcknowledged(0x2000, 8)).rejects.toEqual(
+      code('pod-error', /READ_MEM/),
+    );
   });
 
   it('that is busy for ever from the start is given up, after pauses', async () => {

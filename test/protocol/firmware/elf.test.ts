@@ -28,6 +28,20 @@ describe('an ELF file', () => {
     expect(failure(() => load(writeElf({ segments })))).toMatch(/^limit-exceeded.*4096 segments/);
   });
 
+  it('with more than 2^18 symbols loads without them', () => {
+    const [SHT_SYMTAB, SIZE, size] = [2, 20, 16 * (2 ** 18 + 1)];
+    const symbols = [{ name: 'it', address: 0xc000, size: 1, kind: 'object' }];
+    const elf = Buffer.from(writeElf({ segments: [CODE], symbols }));
+    for (let at = elf.readUInt32BE(SHOFF); at < elf.length; at += elf.readUInt16BE(SHENTSIZE)) {
+      if (elf.readUInt32BE(at + 4) === SHT_SYMTAB) elf.writeUInt32BE(size, at + SIZE);
+    }
+    const file = Buffer.concat([elf, Buffer.alloc(size)]);
+    expect(load(file)).toMatchObject({
+      symbols: [],
+      warnings: expect.arrayContaining([expect.stringMatching(/262144 symbols/)]),
+    });
+  });
+
   it('with compressed debug information loads, and says how to mend that', () => {
     const file = Buffer.from(builtFor('mc9s12c32'));
     for (let at = file.readUInt32BE(SHOFF); at < file.length; at += file.readUInt16BE(SHENTSIZE)) {

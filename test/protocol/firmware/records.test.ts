@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { recordLines } from '../../../protocol/firmware/formats/records.js';
 import { failure, hexRecord, load, sRecord } from './files.js';
 
 it('refuses a record that is longer than it says, though its sum is right', () => {
@@ -9,4 +10,16 @@ it('refuses a record that is longer than it says, though its sum is right', () =
 it.each([1, 2, 3, 4, 5])('refuses an Intel HEX record of type %i with three bytes', (type) => {
   const text = `${hexRecord(type, 0, [0, 0, 0])}\n${hexRecord(0, 0x2000, [1])}`;
   expect(failure(() => load(text))).toMatch(/Line 1 has the wrong length/);
+});
+
+it('refuses a line that no record could be, and over 16 MiB of data', () => {
+  const line = `${sRecord(1, 0x2000, [1])}\nS1${'00'.repeat(2048)}`;
+  expect(failure(() => load(line))).toMatch(/Line 2 is too long to be a record/);
+  expect(failure(() => load(new Uint8Array(2 ** 24 + 1), { base: 0 }))).toMatch(
+    /^limit-exceeded.*16 MiB of data/,
+  );
+});
+
+it('counts records, and refuses more than 2^20', () => {
+  expect(() => [...recordLines('S\n'.repeat(2 ** 20 + 1))]).toThrow(/more than 1048576 records/);
 });

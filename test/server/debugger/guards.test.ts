@@ -220,3 +220,10 @@ describe('a clean-up', () => {
     expect([tries, cleanUps.pending]).toEqual([2, false]);
   });
 });
+
+it('a link that has failed is not mended by finding its bit rate again', async () => {
+  const { port, pod } = await debugged('js16');
+  pod.inject('stall', pod.transfers + 1);
+  await expect(port.bdm.send('WRITE_WORD', 0x2000, 1)).rejects.toThrow();
+  await expect(port.bdm.link.resync()).rejects.toBe(port.failure);
+});

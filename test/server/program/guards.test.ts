@@ -110,3 +110,8 @@ it('writes no field that a register lacks, or that only a disturbing read would 
 it('refuses a register layout that is neither a byte nor a word', () => {
   expect(() => parseFields('A B -:7')).toThrow(/neither a byte nor a word/);
 });
+
+it.runIf(process.platform === 'linux')('names an include that cannot be read', async () => {
+  const main = scratchFile('main.asm', including('/proc/self/mem'));
+  await expect(readProgram(main, { device })).rejects.toThrow(/Cannot read \/proc\/self\/mem/);
+});

@@ -2,7 +2,9 @@
 import { PassThrough } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { OutputEvent } from '@vscode/debugadapter';
-import { expect, it, vi } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { Threads } from '../../../../protocol/debuginfo/rtos/threads.js';
+import { BkgdError } from '../../../../protocol/errors.js';
 import { Editor } from '../../../../server/frontends/dap/editor.js';
 import { References } from '../../../../server/frontends/dap/references.js';
 import { reach } from '../../../../server/frontends/dap/target.js';
@@ -89,4 +91,12 @@ it('tells an editor that attaches why the target has stopped', async () => {
     target: 'sim-usbdm',
   });
   expect(editor.output()).toMatch(/erased memory/);
+});
+
+it('has a thread to pause, even while the tasks cannot be listed', async () => {
+  const editor = await launched('emulator');
+  const list = vi.spyOn(Threads.prototype, 'list');
+  onTestFinished(() => list.mockRestore());
+  list.mockRejectedValue(new BkgdError('no-response', 'The chip does not answer.'));
+  expect((await editor.ask('threads')).threads).toEqual([{ id: 1, name: 'MC9S12DG256' }]);
 });

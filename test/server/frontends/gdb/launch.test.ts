@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { connect } from '../../../../server/client/index.js';
@@ -19,6 +19,14 @@ describe('bkgd gdb without a GDB', () => {
     });
     expect(status).toBe(1);
     expect(stderr).toMatch(message);
+  });
+
+  it('says that one built for earlier repairs is out of date', async () => {
+    const cache = scratchFolder();
+    mkdirSync(join(cache, 'bkgd/bin'), { recursive: true });
+    writeFileSync(join(cache, 'bkgd/bin/m68hc12-gdb'), '#!/bin/sh\n', { mode: 0o755 });
+    const { stderr } = await bkgd(['gdb'], { env: { XDG_CACHE_HOME: cache } });
+    expect(stderr).toMatch(/lacks the latest repairs/);
   });
 });
 

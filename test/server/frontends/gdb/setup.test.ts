@@ -52,6 +52,15 @@ function machine({ version = '13.1', files = {} } = {}) {
 }
 
 describe.skipIf(process.platform === 'win32')('bkgd setup-gdb', () => {
+  it('refuses a folder with a space, in which make would fail much later', async () => {
+    const { root, env, setUp } = machine();
+    env.XDG_CACHE_HOME = join(root, 'my cache');
+    expect(await setUp()).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/has a space/),
+    });
+  });
+
   it('installs both GDBs from one build, and builds again only for other repairs', async () => {
     const { root, setUp, installed, calls } = machine();
     expect(await setUp('--keep-unmodified')).toMatchObject({ status: 0 });

@@ -32,4 +32,14 @@ describeWith('gdb', 'binutils')("a kernel's tasks in GDB", () => {
     expect(await gdb.value('$pc')).toBe(symbols._start);
     expect(await gdb.run('continue')).toMatch(/hit Breakpoint 1/);
   });
+
+  it('are all listed, though the stack pointer of one is damaged', async () => {
+    const { elf, symbols } = freeRtos();
+    const { gdb } = await debugWithGdb(elf, { target: 'sim-usbdm' });
+    await gdb.run('load', 'break stop', 'continue');
+    await gdb.run(`set *(unsigned short *) ${symbols.sleeper_block} = 0xc000`);
+    const listed = await gdb.run('info threads');
+    expect(listed).toMatch(/damaged: its SP is \$C000/);
+    expect(listed.match(/\(\w+: \w+/g)).toHaveLength(5);
+  });
 });

@@ -2,10 +2,11 @@ import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { promisify } from 'node:util';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SlcanAdapter } from '../../../../protocol/can/slcan.js';
 import { BkgdError } from '../../../../protocol/errors.js';
 import { expose } from '../../../../server/services/expose/expose.js';
+import { servePort } from '../../../../server/services/expose/port.js';
 import { DEMO } from '../../../support/api.js';
 import { serve, spawnBkgd } from '../../../support/cli.js';
 import { debugging } from '../../../support/debugger.js';
@@ -120,6 +121,19 @@ describe('the buffers of a port', () => {
     });
     (await client(port)).say('abc');
     await expect.poll(() => taken).toBe('abc');
+  });
+});
+
+describe('a port', () => {
+  it('drops a client whose input fails, and says why', async () => {
+    const warn = vi.fn();
+    const conversation = { receive: () => Promise.reject(new Error('no room')), end() {} };
+    const { port, close } = await servePort('sci0', 0, { connect: () => conversation }, { warn });
+    onTestFinished(close);
+    const socket = connect(port, '127.0.0.1').resume();
+    socket.write('\x01');
+    await once(socket, 'close');
+    expect(warn.mock.calls).toEqual([['A client of sci0 was dropped: no room']]);
   });
 });
 

@@ -89,6 +89,9 @@ describeWith('binutils')('the tasks of FreeRTOS', () => {
     expect(notes).toContain('The kernel counts 5 tasks, and 4 are in its lists.');
     await poke(at.parked_block, 0xc000);
     await failsWith(stackOf('parked'), 'bad-address', /damaged: its SP is \$C000/);
+    // It has no name but that of the first function on its stack.
+    await poke(at.idle_block, 0xc000);
+    expect((await list()).rows.at(-1)[0]).toMatch(/^task at \$/);
   });
 });
 

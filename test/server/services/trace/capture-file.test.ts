@@ -1,10 +1,14 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { statSync, truncateSync } from 'node:fs';
+import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { strToU8, unzipSync, zipSync } from 'fflate';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { SampleReader } from '../../../../protocol/capture/sigrok-session.js';
 import { TRACED_CORES } from '../../../../protocol/ipipe/codes.js';
 import { Reconstructor } from '../../../../protocol/ipipe/reconstructor.js';
 import { decodeCapture } from '../../../../server/services/trace/decode.js';
+import { ZipFile } from '../../../../server/services/trace/zip.js';
 import { bare, instructionsOf, randomRun } from '../../../support/bus-runs.js';
 import { captureBytes, readFile, WRITERS } from '../../../support/captures.js';
 import { describeWith } from '../../../support/needs.js';
@@ -96,6 +100,30 @@ describe('a sigrok session', () => {
     ]);
     zip.writeUInt32LE(33 << 20, zip.length - 22 + 12);
     await expect(readFile(scratchFile('bus.sr', zip))).rejects.toThrow('over 32 MiB');
+  });
+
+  it.skipIf(process.platform === 'win32')('is refused from a pipe', async () => {
+    const pipe = join(scratchFolder(), 'pipe');
+    execFileSync('mkfifo', [pipe]);
+    const writing = writeFile(pipe, captureBytes('sr', cycles.slice(0, 4)));
+    await expect(readFile(pipe)).rejects.toThrow('cannot be read from a pipe');
+    await writing;
+  });
+
+  it('is refused if it shrinks while it is read', async () => {
+    const path = saved('sr');
+    const file = await open(path);
+    onTestFinished(() => file.close());
+    const zip = new ZipFile(file, statSync(path).size);
+    truncateSync(path, 100);
+    await expect(zip.entries()).rejects.toThrow('cut short');
+  });
+
+  it('is refused once a GiB of it has been all alike', () => {
+    const reader = new SampleReader(128, { channels: [0], change() {}, end() {} });
+    const mebibyte = new Uint8Array(2 ** 20);
+    for (let i = 0; i < 1024; i++) reader.write(mebibyte);
+    expect(() => reader.write(mebibyte)).toThrow('Nothing happens');
   });
 
   it('is refused when cut short, corrupt, or larger than it says', async () => {
