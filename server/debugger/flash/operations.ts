@@ -1,4 +1,5 @@
 // Programming as clients ask for it: with the halts and resets around it.
+import { isDeepStrictEqual } from 'node:util';
 import { RESET_VECTOR } from '../../../protocol/address.js';
 import { BkgdError, adding } from '../../../protocol/errors.js';
 import type { Firmware, Segment } from '../../../protocol/firmware/firmware.js';
@@ -9,9 +10,11 @@ import type { RunState } from '../run/state.js';
 import { isCannotFollow } from './drivers/clocks/raised-bus.js';
 import { driverFor, modelledSecondsOf } from './drivers/index.js';
 import type { FlashOptions, FlashReport, Permissions } from '../flash-job.js';
+import { isEqual } from './overlay.js';
 import { isNonVolatile, piecesOf } from './pieces.js';
 import { Programmer, UNCHANGED } from './programmer.js';
 
+const STACK_SAMPLE = 32;
 const FINISHED = 'The memory was written and verified before that: only the last reset failed.';
 
 /** What programming disturbs, and whom it tells. */
@@ -73,14 +76,15 @@ export class FlashOperations {
       async () => {
         const job = (): Promise<FlashReport> => this.program(segments, options);
         if (!reason) return job();
-        await this.enterSpecialMode().catch((error: unknown) => {
+        const keptRam = await this.resetKeepingRam(registers.sp).catch((error: unknown) => {
           // The stop that clients know may be gone.
           this.supervisor.expectReset();
           throw error;
         });
+        if (!keptRam) return this.fromReset(job);
         return chip.cleanUps.after(job, () => chip.cpu.write(registers));
       },
-      () => state.amend(stop),
+      () => state.stop === stop && state.amend(stop),
     );
     if (!reason) return report;
     this.boot.loaded = false;
@@ -166,6 +170,19 @@ export class FlashOperations {
     chip.capabilities.history?.fork();
     await chip.reset('special');
     arming.comparators.forget();
+  }
+
+  /** Our reset hides a loss of power just before it. The bytes at the stack's end show one. */
+  private async resetKeepingRam(sp: number): Promise<boolean> {
+    const { bus, port } = this.around.chip;
+    const start = Math.max(sp - STACK_SAMPLE / 2, 0);
+    const place = bus.locate(start);
+    const sample = (): Promise<Uint8Array> => bus.read(start, Math.min(STACK_SAMPLE, place.extent));
+    // A resident port uses the stack itself.
+    const before = place.kind === 'ram' && !port.traits.resident && (await sample());
+    await this.enterSpecialMode();
+    if (!before || !isDeepStrictEqual(place, bus.locate(start))) return true;
+    return isEqual(before, await sample());
   }
 
   private async requireOpen(): Promise<void> {

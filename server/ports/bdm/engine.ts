@@ -132,6 +132,12 @@ export class BdmEngine {
     );
   }
 
+  /** A single lost reply shows as all ones. */
+  async readRegister(command: `READ_${'PC' | 'D' | 'X' | 'Y' | 'SP'}`): Promise<number> {
+    const value = await this.send(command);
+    return value === 0xffff ? this.send(command) : value;
+  }
+
   /** Reads memory that reading does not change, so that it can be read again if in doubt. */
   read(address: number, length: number): Promise<Uint8Array> {
     const read: Read = (at, size) =>
@@ -271,17 +277,13 @@ export class BdmEngine {
       await this.requireActiveBdm('READ_PC');
       return this.link.once({ run: readAll, describe: () => ({ operation: 'READ_REGS' }) });
     }
-    // CCR comes last and shows a line that stays dead; a single lost reply shows as all ones.
-    const read = async (command: `READ_${'PC' | 'D' | 'X' | 'Y' | 'SP'}`): Promise<number> => {
-      const value = await this.send(command);
-      return value === 0xffff ? this.send(command) : value;
-    };
+    // CCR comes last, and shows a line that stays dead.
     return {
-      pc: await read('READ_PC'),
-      d: await read('READ_D'),
-      x: await read('READ_X'),
-      y: await read('READ_Y'),
-      sp: await read('READ_SP'),
+      pc: await this.readRegister('READ_PC'),
+      d: await this.readRegister('READ_D'),
+      x: await this.readRegister('READ_X'),
+      y: await this.readRegister('READ_Y'),
+      sp: await this.readRegister('READ_SP'),
       ccr: byteFromLane(BDMCCR, await this.send('READ_BD_BYTE', BDMCCR)),
     };
   }

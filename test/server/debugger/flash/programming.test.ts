@@ -115,6 +115,48 @@ describe('programming', () => {
     expect([(await debug.readMemory(0x100, 1))[0], chipNotices]).toEqual([0x80 | 0x4a, []]);
   });
 
+  it("reads the loader's PC again if it comes as all ones", async () => {
+    const { debug, adapter } = await debugged('v5');
+    const send = adapter.send.bind(adapter);
+    let reads = 0;
+    adapter.send = async (it) =>
+      it.command === 'READ_PC' && reads++ % 2 === 0 ? 0xffff : send(it);
+    const report = await debug.writeImage([{ address: 0xc000, data: bytes('12') }]);
+    expect([report.verified, reads > 2]).toEqual([true, true]);
+  });
+
+  it.each([
+    [false, { reason: 'step', pc: 0xc006 }],
+    [true, { reason: 'reset', pc: 0xc000 }],
+  ])(
+    'goes back to the stop after its own reset, unless RAM is lost in it: %s',
+    async (lost, stop) => {
+      const { debug, adapter, pod } = await debugged('js16');
+      // LDS #$3000, and a call of the next instruction.
+      const program = bytes('cf3000 16c006 20fe');
+      await debug.writeImage([
+        { address: 0xc000, data: program },
+        { address: 0xfffe, data: bytes('c000') },
+      ]);
+      await debug.reset();
+      for (let i = 0; i < 2; i++) await debug.step();
+      await debug.writeMemory(0x2ff8, bytes('1234'));
+      // A flash clock that is out of range.
+      await debug.writeMemory(0x100, bytes('01'));
+      const reset = adapter.reset.bind(adapter);
+      adapter.reset = (mode) => {
+        if (lost) pod.inject('power-loss');
+        adapter.reset = reset;
+        return reset(mode);
+      };
+      await debug.writeImage([{ address: 0x4000, data: bytes('12') }]);
+      expect([debug.status().stop, (await debug.readRegisters()).pc]).toMatchObject([
+        stop,
+        stop.pc,
+      ]);
+    },
+  );
+
   it('resets a chip whose firmware has spoilt the flash clock, or is in a normal mode with its COP on', async () => {
     const { debug, adapter, chipNotices } = await debugged('js16');
     await debug.writeMemory(0x100, bytes('01'));

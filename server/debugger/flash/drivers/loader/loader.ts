@@ -120,7 +120,7 @@ export class Loader {
   /** Whether the CPU has halted at this label. A chip that has been reset has not. */
   async isAt(label: string): Promise<boolean> {
     const { bdm } = this.chip.port;
-    if ((await bdm.send('READ_PC')) === this.addressOf(label)) return true;
+    if ((await bdm.readRegister('READ_PC')) === this.addressOf(label)) return true;
     await bdm.link.checkReset();
     return false;
   }

@@ -154,7 +154,7 @@ export class Queue {
       return running?.callbacks.forEach((callback) => callback());
     }
     if (!(await loader.isAt('failedEnd'))) throw stuck();
-    const status = (await loader.chip.port.bdm.send('READ_D')) >> 8;
+    const status = (await loader.chip.port.bdm.readRegister('READ_D')) >> 8;
     if (status !== 0) throw commandFailure(status, this.algorithm.flags);
     const reason = 'A block arrived damaged, and was not programmed.';
     throw new BkgdError('flash-failed', `${reason} Check the cable.`);
