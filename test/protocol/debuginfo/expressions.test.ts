@@ -149,6 +149,8 @@ describe("C's arithmetic, with a 16-bit int", () => {
     ['1 +', /ends where a value/],
     ['(1', /"\)" should follow/],
     ['1 2', /has "2" where an operator/],
+    ['~gain', /"~" does not apply.*float/],
+    ['m->+', /the name of a member/],
     ['1 / 0', /divides by zero/],
     ['gain % 2', /"%" does not apply.*float/],
     ['motor + 1', /Motor is not a number/],

@@ -115,6 +115,8 @@ describe('Intel HEX', () => {
   it('refuses a bad checksum and an unknown type', () => {
     expect(failure(() => load(':0120000007D7'))).toMatch(/Line 1 has a bad checksum/);
     expect(failure(() => load(hexRecord(9, 0)))).toMatch(/unknown type \$09/);
+    const marked = `${hexRecord(0, 0x2000, [1])}\n!${hexRecord(0, 0x2001, [2]).slice(1)}`;
+    expect(failure(() => load(marked))).toMatch(/Line 2 is not an Intel HEX record/);
   });
 });
 

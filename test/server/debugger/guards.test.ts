@@ -153,6 +153,20 @@ describeWith('binutils')('a running board', () => {
     expect((await debug.readRegisters()).x).toBe(3);
   });
 
+  it('keeps a breakpoint in RAM after a halt has been refused', async () => {
+    const setUp = 'cli\n wai\n jmp 0x2000';
+    const source = program(setUp)
+      .replace('.word ', '.word irq, 0, 0, 0, ')
+      .replace('never:', 'irq: clr 0x1e\n rti\nnever:')
+      .replace('0x1000', '0x3000');
+    const { debug, chip } = await debugging('js16', source);
+    await debug.writeMemory(0x2000, bytes('08 20fe'));
+    await debug.breakpoints.set({ address: 0x2000 });
+    await debug.resume();
+    await expect(debug.halt()).rejects.toEqual(code('target-asleep'));
+    expect(chip.peek(0x2000)).toBe(0x00);
+  });
+
   it('does not have a windowed COP serviced, which would reset it', async () => {
     const { debug, chip } = await running({ wallClock: true }, 'movb #0x87, 0x3c');
     await debug.reset('normal');
@@ -226,4 +240,11 @@ it('a link that has failed is not mended by finding its bit rate again', async (
   pod.inject('stall', pod.transfers + 1);
   await expect(port.bdm.send('WRITE_WORD', 0x2000, 1)).rejects.toThrow();
   await expect(port.bdm.link.resync()).rejects.toBe(port.failure);
+});
+
+it('tells its clients once why a link cannot be mended', async () => {
+  const { debug, pod, notices } = await debugged('js16');
+  pod.unplug();
+  for (let i = 0; i < 2; i++) await expect(debug.readMemory(0x2000, 1)).rejects.toThrow();
+  expect([debug.status().state, notices]).toEqual(['lost', [expect.stringMatching(/unplugged/)]]);
 });

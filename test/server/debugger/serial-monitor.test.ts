@@ -70,12 +70,13 @@ describeWith('binutils')('behind a serial monitor', () => {
   });
 
   it('a watchpoint that SP has moved above is refused at the next resume', async () => {
-    const { debug } = await start(COUNTER);
+    const { debug, notices } = await start(COUNTER);
     await debug.step();
     await debug.breakpoints.set({ address: 0x3f10, kind: 'write' });
     await debug.writeRegisters({ sp: 0x3f20 });
     await debug.resume();
     expect((await debug.waitForStop()).message).toMatch(/\$3F10.*monitor's stack.*Clear/);
+    expect(notices.at(-1)).toMatch(/\$3F10/);
   });
 
   it("the monitor's own reads do not trip a watchpoint", async () => {

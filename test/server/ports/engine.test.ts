@@ -47,9 +47,17 @@ describe('the engine', () => {
     expect(traffic).toMatchObject([{ operation: 'WRITE_BLOCK', error: expect.any(String) }]);
   });
 
+  it('takes a reset into special mode for a reset, though the CPU is halted as before', async () => {
+    const { engine, pod } = await connected();
+    pod.board.emit('resetFell', undefined);
+    await expect(engine.link.checkReset()).rejects.toEqual(code('target-reset'));
+  });
+
   it('names a command that the pod cannot send, and an operand that is missing', async () => {
-    const { engine } = await connected();
+    const { engine } = await connected('c32');
     await expect(engine.send('TAGGO')).rejects.toThrow(/cannot send TAGGO/);
+    // Had it been tried, the pin would now be taken for a tag input.
+    expect(await engine.send('READ_WORD', 0x0900)).toBe(0x20fe);
     await expect(engine.sendRequest({ command: 'READ_WORD' })).rejects.toThrow(/needs an address/);
   });
 

@@ -115,3 +115,17 @@ it.runIf(process.platform === 'linux')('names an include that cannot be read', a
   const main = scratchFile('main.asm', including('/proc/self/mem'));
   await expect(readProgram(main, { device })).rejects.toThrow(/Cannot read \/proc\/self\/mem/);
 });
+
+it('chooses the default chip for damaged records, and leaves the error to their reading', async () => {
+  const path = scratchFile('a.s19', 'S1042000AA30\n');
+  expect((await chooseDevice(path)).device).toBe(device);
+  await failsWith(readProgram(path, { device }), 'bad-firmware', /^a\.s19: Line 1/);
+});
+
+it('sets a breakpoint in all copies of a line, or in none', async () => {
+  const file = scratchFile('main.asm', ` org $c000\n${" include 'body.inc'\n nop\n".repeat(3)}`);
+  writeFileSync(join(dirname(file), 'body.inc'), ' inx\n');
+  const { call, debug } = await operated('js16', { file });
+  await expect(call('breakpoint.set', { file: 'body.inc', line: 1 })).rejects.toThrow(/comparator/);
+  expect(debug.breakpoints.list()).toEqual([]);
+});

@@ -164,6 +164,8 @@ describe('through the API', () => {
         'bad-source',
         /one instruction/,
       );
+      const two = { address: 0x1800, text: 'nop\ndone equ 1' };
+      await failsWith(call('code.assemble', two), 'bad-source', /one instruction/);
       expect(await read('bump+3', 3)).toBe('c30003');
       await call('code.assemble', { ...patch, flash: true });
       await runTo({ address: 'bump+9' });

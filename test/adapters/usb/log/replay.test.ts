@@ -39,6 +39,14 @@ describe('a USB log', () => {
     );
   });
 
+  it.each([
+    ['has finished', (lines) => [...lines, lines.find((line) => line.startsWith('{"usb"'))]],
+    ['lists the devices', (lines) => lines.toSpliced(1, 1)],
+  ])('says where the adapter %s, and the log has something else', async (doing, change) => {
+    const lines = (await record('js16')).trimEnd().split('\n');
+    await expect(replayUsbLog(`${change(lines).join('\n')}\n`)).rejects.toThrow(doing);
+  });
+
   it('replays as far as it goes when the program was killed', async () => {
     const log = await record('js16');
     for (let end = log.indexOf('\n'); end < log.length; end += 97)
@@ -73,6 +81,7 @@ describe('a USB log', () => {
     expect(await codeOf(openPod({ kind: 'usbdm', usbLog }, host))).toBe('pod-firmware');
     const log = readFileSync(usbLog, 'utf8');
     expect(log).not.toContain('PRIVATE');
+    expect(log.trimEnd().split('\n').at(-1)).toContain('pod-firmware');
     expect(await replayUsbLog(log)).toMatchObject({ description: undefined, calls: 0 });
   });
 

@@ -144,6 +144,8 @@ describe('a failing cell', () => {
     const { debug, chip } = await debugged('js16', { device: 'dj64' });
     chip.system[array].stick(offset, 0x01, level);
     await expect(debug.massErase()).rejects.toThrow(/still secured.*Run the same command again/);
+    // A cell that stays erased leaves the chip blank, and so open until it is programmed.
+    expect(debug.status().state).toBe(level ? 'halted' : 'secured');
   });
 
   it('that reads right but loads wrong at a reset fails unsecuring', async () => {

@@ -210,6 +210,15 @@ describe('the lock on a file', () => {
     expect(files()).toEqual([path]);
   });
 
+  it("is kept if its process is another user's", async () => {
+    const { one, path } = await lockedBy(process.ppid);
+    const kill = vi.spyOn(process, 'kill').mockImplementation(() => {
+      throw Object.assign(new Error('not permitted'), { code: 'EPERM' });
+    });
+    onTestFinished(() => kill.mockRestore());
+    expect(await one.program()).toContain(`still running, keeps bytes in ${path}`);
+  });
+
   it('is held, with the file on disk, before the first erase', async () => {
     const { debug } = await board(calibration(1));
     let seen;

@@ -49,3 +49,9 @@ it('says how much of a long waveform it has kept', async () => {
   const { stderr } = await bkgd(['run', source, '--waveform', file, '--max-time', '0.5s']);
   expect(stderr).toMatch(/has only the last 2000000 edges/);
 });
+
+it('lets a client name no file as a board', async () => {
+  const { exchange } = await rawSocket((await serve()).wsUrl);
+  const { error } = await exchange(request(1, 'target.reopen', { board: 'diagram.json' }));
+  expect(error.message).toMatch(/no such board. Choose from dragon12/);
+});

@@ -44,6 +44,14 @@ it('lets go of a target that it cannot describe', async () => {
   expect(close).toHaveBeenCalled();
 });
 
+it('lets go of a target whose ports cannot be exposed', async () => {
+  const debug = await openTarget({});
+  const close = vi.spyOn(debug, 'close');
+  const options = { mode: 'attach', expose: { sci9: 0 } };
+  await expect(reach(options, async () => debug, vi.fn())).rejects.toThrow(/sci9/);
+  expect(close).toHaveBeenCalled();
+});
+
 it('refuses what is mistaken, and answers with nothing where there is nothing', async () => {
   const editor = await launched('emulator');
   const typed = (expression) => editor.ask('evaluate', { expression, context: 'repl' });
@@ -51,6 +59,7 @@ it('refuses what is mistaken, and answers with nothing where there is nothing', 
   await expect(editor.ask('gotoTargets', { source: {}, line: 1 })).rejects.toThrow(
     /no path or name/,
   );
+  await expect(editor.ask('exceptionInfo', { threadId: 1 })).rejects.toThrow(/no fault/);
   await expect(editor.ask('bkgd/workbench')).rejects.toThrow(/has no workbench/);
   const foreign = { source: { path: scratchFile('other.c', '') }, line: 1 };
   expect(await editor.ask('breakpointLocations', foreign)).toEqual({ breakpoints: [] });

@@ -103,6 +103,13 @@ describe.skipIf(process.platform === 'win32')('bkgd setup-gdb', () => {
     expect(status).toBe(1);
     expect(stderr).toMatch(message);
     expect(existsSync(join(root, 'calls'))).toBe(false);
+    expect(existsSync(join(root, 'cache/bkgd/gdb-build'))).toBe(false);
+  });
+
+  it('names a folder that it cannot make', async () => {
+    const { put, setUp } = machine();
+    put('cache', 'a file');
+    expect((await setUp()).stderr).toMatch(/Cannot write .*gdb-build.*\[file-error\]/);
   });
 
   it('names a damaged or missing archive', async () => {

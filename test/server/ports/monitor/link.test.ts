@@ -36,7 +36,7 @@ describe('a halted chip', () => {
   });
 
   it('takes registers that start like commands, and moves them with SP', async () => {
-    const { link } = await linked();
+    const { link, traffic } = await linked();
     const values = { pc: 0xb6b8, d: 0xb901, x: 0xa8a6, y: 0xb1a4, ccr: 0xb8 };
     await link.writeRegisters(values);
     await link.writeRegisters({ sp: 0x30b6 });
@@ -45,6 +45,7 @@ describe('a halted chip', () => {
       await expect(link.writeRegisters({ sp })).rejects.toThrow(/SP must point into RAM/);
     }
     expect(link.failure).toBeUndefined();
+    expect(traffic.filter(({ sent }) => sent[1] === 0xb6 && sent[2] === 0)).toEqual([]);
   });
 
   it('reads the part of the window whose addresses start like commands', async () => {
@@ -108,6 +109,7 @@ describe('a running program', () => {
       true,
       'target-running',
     ]);
+    expect(await codeOf(link.writeRegisters({ x: 1 }))).toBe('target-running');
     expect([await link.halt(), stops]).toEqual([true, [STATUS.HALTED]]);
   });
 

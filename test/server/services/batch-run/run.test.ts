@@ -306,6 +306,10 @@ describeWith('binutils')('a run', () => {
       expect(registers).toMatchObject({ x: 512, d: 256 });
     });
 
+    it.each(['five=2', '5=high'])('refuses %s for a voltage', (text) => {
+      expect(() => parseVoltage(text)).toThrow(/a channel and its volts/);
+    });
+
     it('refuses at once a pin that the chip lacks', async () => {
       await expect(run('bgnd', { stimuli: [parsePin('PQ1=1@1s')] })).rejects.toThrow(/no port/);
     });

@@ -31,6 +31,24 @@ describe('the conformance suite', () => {
     expect(named(steps, 'ok')).toContain('READ_NEXT, WRITE_NEXT');
   });
 
+  it('says what it could not try, and passes none of that', async () => {
+    const device = findDevice('912b32');
+    const adapter = new EmulatorAdapter({ device, speed: Infinity });
+    const steps = await runConformance(adapter, { device, halt: true });
+    await adapter.close();
+    const reasons = steps
+      .filter(({ outcome }) => outcome === 'skipped')
+      .map(({ detail }) => detail);
+    expect(reasons).toEqual(
+      expect.arrayContaining([
+        'an M68HC12 does not allow them',
+        'this adapter sends every command',
+        'only SYNC could measure it',
+        'the program was not running, so it is not started',
+      ]),
+    );
+  });
+
   describe.each(VARIANTS)('on a simulated %s', (variant) => {
     it.each([WITH_SYNC, WITHOUT_SYNC, findDevice('912b32')])(
       'passes with an $name',

@@ -148,7 +148,9 @@ describe('the self-test, on a serial monitor', () => {
     const { link, load, line } = await linked();
     await load('10EF 08 20FD', 0x3812);
     await link.go();
-    expect(summary(await testMonitor(line))).not.toContain('failed');
+    const steps = summary(await testMonitor(line));
+    expect(steps).not.toContain('failed');
+    expect(steps).toContain('read and halt skipped');
     await line.open();
     await link.synchronise();
     expect([link.running, await link.read(0x3812, 5)]).toEqual([true, bytes('10EF 08 20FD')]);

@@ -87,6 +87,10 @@ describeWith('binutils')('an exposed SCI', () => {
     const trying = (ports, capabilities = debug.capabilities) => expose(capabilities, ports, {});
     await expect(trying({ sci0: 0, can1: 0 })).rejects.toThrow('It has sci0, sci1, can0, can4.');
     await expect(trying({ sci0: exposed.sci1 })).rejects.toThrow(/in use.*sci0=0/);
+    const first = await trying({ sci0: 0 });
+    await first.close();
+    await expect(trying({ ...first.exposed, can1: 0 })).rejects.toThrow('It has');
+    await (await trying(first.exposed)).close();
     await expect(trying({ sci0: 0 }, {})).rejects.toThrow(/needs an emulated chip/);
   });
 });

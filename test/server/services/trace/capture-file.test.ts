@@ -76,6 +76,11 @@ describe('a sigrok session', () => {
     ['no metadata', () => ({ 'a.txt': strToU8('a') }), 'not a sigrok session'],
     ["Saleae's entries", () => ({ 'meta.json': strToU8('{}') }), 'export the raw data as CSV'],
     ['huge metadata', (all) => ({ ...all, metadata: new Uint8Array(2 << 20) }), 'over 1 MiB'],
+    [
+      'no logic channels',
+      (all) => ({ ...all, metadata: strToU8('total analog=1') }),
+      'no logic channels',
+    ],
     ['a missing part', (all) => ({ ...all, 'logic-1-3': all['logic-1-1'] }), 'is missing'],
     [
       'a huge sample',
@@ -84,6 +89,17 @@ describe('a sigrok session', () => {
     ],
   ])('is refused with %s', async (_, change, message) => {
     await expect(readFile(session(change))).rejects.toThrow(message);
+  });
+
+  it.each([
+    ['directory is unreadable', 0, 0],
+    ['entries overlap', 20, 2 ** 30],
+    ['not where it should be', 42, 1],
+    ['cut short', 42, 2 ** 30],
+  ])('is refused as damaged: %s', async (message, field, value) => {
+    const zip = captureBytes('sr', cycles);
+    zip.writeUInt32LE(value, zip.lastIndexOf('PK\x01\x02') + field);
+    await expect(readFile(scratchFile('bus.sr', zip))).rejects.toThrow(message);
   });
 
   it('is refused if it was compressed with BZIP2', async () => {
@@ -189,7 +205,10 @@ describe('a capture that cannot be followed', () => {
   });
 
   it('names a file that is not there', async () => {
-    await expect(decoded(join(scratchFolder(), 'none.sr'))).rejects.toThrow('no such file');
+    await expect(decoded(join(scratchFolder(), 'none.sr'))).rejects.toMatchObject({
+      code: 'file-error',
+      message: expect.stringContaining('no such file'),
+    });
   });
 });
 
