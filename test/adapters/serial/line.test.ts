@@ -1,6 +1,9 @@
-import { expect, it, vi } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { DeviceLine } from '../../../adapters/serial/device-line.js';
 import { Inbox } from '../../../adapters/serial/line.js';
+import { TcpLine } from '../../../adapters/serial/tcp-line.js';
 
 vi.mock('serialport', () => Promise.reject(new Error('no binary')));
 
@@ -21,4 +24,14 @@ it('keeps at most 64 KiB that nobody reads, and those the newest', () => {
   inbox.add([7]);
   expect(inbox.length).toBeLessThan(0x10000);
   expect(inbox.take(inbox.length).at(-1)).toBe(7);
+});
+
+it('does not take a line that is lost during a read for one that is silent', async () => {
+  const server = createServer((socket) => socket.once('data', () => socket.destroy()));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const line = new TcpLine(`tcp://127.0.0.1:${server.address().port}`);
+  await line.open();
+  await line.write(Uint8Array.of(0x0d));
+  await expect(line.read(3, 60_000)).rejects.toThrow(/is lost/);
 });

@@ -28,6 +28,12 @@ describe('notations', () => {
     expect(firmware).toMatchObject({ notation: 'linear', entry: 0xc000 });
   });
 
+  it('drops a reading under which two bytes would lie in one place', () => {
+    // In linear notation the first is in page $3E, which is also at $4000.
+    const firmware = load(sRecords([0x0f8000, [1]], [0x4000, [2]]));
+    expect(firmware.notes.join()).toMatch(/gnu notation.*the others overlap/);
+  });
+
   it('asks when two readings remain, and obeys the answer', () => {
     const text = sRecords([0x0d0000, [1]], [0xc000, [0xa7]], [0xfffe, [0xc0, 0]]);
     expect(failure(() => load(text))).toMatch(

@@ -245,6 +245,8 @@ it('a link that has failed is not mended by finding its bit rate again', async (
 it('tells its clients once why a link cannot be mended', async () => {
   const { debug, pod, notices } = await debugged('js16');
   pod.unplug();
-  for (let i = 0; i < 2; i++) await expect(debug.readMemory(0x2000, 1)).rejects.toThrow();
-  expect([debug.status().state, notices]).toEqual(['lost', [expect.stringMatching(/unplugged/)]]);
+  for (let i = 0; i < 2; i++) {
+    await expect(debug.readMemory(0x2000, 1)).rejects.toThrow();
+    expect([debug.status().state, notices]).toEqual(['lost', [expect.stringMatching(/unplugged/)]]);
+  }
 });

@@ -98,6 +98,14 @@ describe('a condition in C', () => {
     expect(await rsp.ask('c')).toMatch(/^T05/);
   });
 
+  it('stops a board at a condition from GDB that cannot be evaluated', async () => {
+    const { debug } = await debugged('js16');
+    const { rsp } = await serveToPackets(debug);
+    // INX and BRA back, with a condition that adds on an empty stack.
+    for (const packet of ['M2000,3:0820fd', 'P0=0000', 'Z0,2001,1;X1,02']) await rsp.ask(packet);
+    expect(await rsp.ask('c2000')).toMatch(/^T0500:0001;/);
+  });
+
   it('halts at every hit for what only the full evaluator knows', async () => {
     const { laps, halts } = await stops('emulator', 'farTable[i & 1] == 22 && i > 1');
     expect({ laps, halts }).toEqual({ laps: [0, 1], halts: 8 });

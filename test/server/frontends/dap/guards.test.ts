@@ -52,6 +52,25 @@ it('lets go of a target whose ports cannot be exposed', async () => {
   expect(close).toHaveBeenCalled();
 });
 
+it('carries out no request that was cancelled while it waited for its turn', async () => {
+  const editor = await launched('emulator');
+  const before = await editor.ask('evaluate', { expression: 'gain' });
+  let go;
+  const list = vi.spyOn(Threads.prototype, 'list');
+  onTestFinished(() => list.mockRestore());
+  list.mockReturnValueOnce(
+    new Promise((resolve) => (go = () => resolve({ threads: [], notes: [] }))),
+  );
+  const first = editor.ask('threads');
+  const second = expect(editor.ask('evaluate', { expression: 'gain = 7' })).rejects.toThrow(
+    /cancelled/,
+  );
+  await editor.ask('cancel', { requestId: editor.sequence - 1 });
+  go();
+  await Promise.all([first, second]);
+  expect(await editor.ask('evaluate', { expression: 'gain' })).toEqual(before);
+});
+
 it('refuses what is mistaken, and answers with nothing where there is nothing', async () => {
   const editor = await launched('emulator');
   const typed = (expression) => editor.ask('evaluate', { expression, context: 'repl' });

@@ -136,3 +136,8 @@ describeWith('binutils')('with a linked program', () => {
       await failsWith(call('stack.trace', { thread: threads[1].id }), 'unsupported', /no LDS/);
   });
 });
+
+it.each(['*(char *) 0x208000', '*(long *) 0xfffe'])('has no memory for %s', async (expression) => {
+  const { call } = await operated('js16');
+  expect((await call('expression.evaluate', { expression })).value).toBe('<no such memory>');
+});
