@@ -35,3 +35,9 @@ it('does not take a line that is lost during a read for one that is silent', asy
   await line.write(Uint8Array.of(0x0d));
   await expect(line.read(3, 60_000)).rejects.toThrow(/is lost/);
 });
+
+it('takes the TCP ports from 1 to 65535', () => {
+  const line = (port) => () => new TcpLine(`tcp://127.0.0.1:${port}`);
+  for (const port of [1, 65535]) expect(line(port)).not.toThrow();
+  for (const port of [0, 65536]) expect(line(port)).toThrow(/from 1 to 65535/);
+});

@@ -43,6 +43,13 @@ describe('a USBDM', () => {
     );
   });
 
+  it('of version 4.9.5 with a buffer of 16 bytes is the least that will do', () => {
+    const reading = (micro) => () =>
+      readCapabilities(bytes(`00 40 01 00 10 04 09 ${micro}`), 'v4', 0x8d);
+    expect(reading('05')().bufferSize).toBe(16);
+    expect(reading('04')).toThrow(/older than USBDM 4.9.5/);
+  });
+
   it('that is busy for ever from the start is given up, after pauses', async () => {
     const busy = async () => ({ status: 'ok', data: new DataView(bytes('03 01 02 03').buffer) });
     const answer = (request) => (request === GET_VER ? '00 4C 8D 26 8D' : undefined);

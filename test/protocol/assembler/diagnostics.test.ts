@@ -34,6 +34,8 @@ describe('an error', () => {
     [' movb 1,#2', '2:9', 'destination comes second'],
     [' bset 1', '2:8', 'needs a mask'],
     [' ldaa', '2:6', 'needs an operand'],
+    [' fcb', '2:5', 'Expected a number or a name'],
+    [' ldaa 0,x+', '2:7', '1 to 8'],
     [' ds', '2:4', 'Say how many'],
     [' ldaa #?', '2:8', 'Expected a number or a name, not "\\?"'],
     [' ldaa #\u2018a\u2019', '2:8', 'Use straight quotes'],
@@ -124,6 +126,22 @@ describe('a limit', () => {
     ['a chain of EQUs', `${lines(33, (i) => `e${i} equ e${i + 1}`)} / e33 equ 1`, 'over 32 EQUs'],
   ])('stops %s', (_, text, pattern) => {
     expect(program(text).errors).toEqual([expect.stringMatching(pattern)]);
+  });
+
+  it.each([
+    ['a step of 1 and of 8', ' ldaa 1,x+ /  ldaa 8,-y'],
+    ['four characters in a number', " dc.l 'ABCD'+1"],
+    ['the last byte of the map', ' org $ffff /  fcb 1'],
+    ['a line of 4,096 characters', ' nop ;'.padEnd(4096, '.')],
+    [
+      '32 files and macros within the first',
+      `${lines(32, (i) => `m${i} macro /  ${i ? `m${i - 1}` : 'nop'} /  endm`)} /  m31`,
+    ],
+    ['4 MiB', lines(64, () => ' org 0 /  ds $10000')],
+    ['operators of one rank', ' ldaa #5-2+1'],
+  ])('allows %s', (_, text) => {
+    const { errors, warnings } = program(text);
+    expect([...errors, ...warnings]).toEqual([]);
   });
 
   it('ends the list of errors', () => {

@@ -247,6 +247,7 @@ describe('a VCD file', () => {
     [`${header}#5 1!!\n#6\n#4`, 'backward'],
     [`${header}hello`, /Line 8.*"hello"/],
     [`${header}#soon`, '"#soon" is not a time'],
+    ['$var wire 524288 ! a $end', 'ends before $enddefinitions'],
     ['$var wire 1 ! $end', 'needs a type, a width'],
     ['$timescale 1 week $end', 'time scale'],
     ['$var wire 99999999 ! a $end', 'more than 524288 bits'],

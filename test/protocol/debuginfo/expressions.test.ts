@@ -141,6 +141,8 @@ describe("C's arithmetic, with a 16-bit int", () => {
     ['(int)-2.9', '-2'],
     ['0 && 1 / 0 || 2', '1'],
     ['0 ? 10:2000', '2000'],
+    ['5 << 0', '5'],
+    ['7'.padEnd(1024), '7'],
   ])('%s is %s', async (text, value) => {
     expect(await valueOf(text)).toBe(value);
   });

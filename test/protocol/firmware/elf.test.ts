@@ -26,20 +26,18 @@ describe('an ELF file', () => {
   it('with more than 4,096 segments is refused', () => {
     const segments = Array.from({ length: 4097 }, (_, i) => ({ address: 0xc000 + i, bytes: [1] }));
     expect(failure(() => load(writeElf({ segments })))).toMatch(/^limit-exceeded.*4096 segments/);
+    expect(plain(load(writeElf({ segments: segments.slice(1) })))[0][1]).toHaveLength(4096);
   });
 
-  it('with more than 2^18 symbols loads without them', () => {
-    const [SHT_SYMTAB, SIZE, size] = [2, 20, 16 * (2 ** 18 + 1)];
+  it.each([0, 1])('with 2^18 + %d symbols warns only beyond 2^18', (more) => {
+    const [SHT_SYMTAB, SIZE, size] = [2, 20, 16 * (2 ** 18 + more)];
     const symbols = [{ name: 'it', address: 0xc000, size: 1, kind: 'object' }];
     const elf = Buffer.from(writeElf({ segments: [CODE], symbols }));
     for (let at = elf.readUInt32BE(SHOFF); at < elf.length; at += elf.readUInt16BE(SHENTSIZE)) {
       if (elf.readUInt32BE(at + 4) === SHT_SYMTAB) elf.writeUInt32BE(size, at + SIZE);
     }
     const file = Buffer.concat([elf, Buffer.alloc(size)]);
-    expect(load(file)).toMatchObject({
-      symbols: [],
-      warnings: expect.arrayContaining([expect.stringMatching(/262144 symbols/)]),
-    });
+    expect(/262144 symbols/.test(load(file).warnings.join())).toBe(more > 0);
   });
 
   it('with compressed debug information loads, and says how to mend that', () => {

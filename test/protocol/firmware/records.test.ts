@@ -18,8 +18,20 @@ it('refuses a line that no record could be, and over 16 MiB of data', () => {
   expect(failure(() => load(new Uint8Array(2 ** 24 + 1), { base: 0 }))).toMatch(
     /^limit-exceeded.*16 MiB of data/,
   );
+  expect(failure(() => load(new Uint8Array(2 ** 24), { base: 0 }))).not.toMatch(/16 MiB of data/);
+  expect(failure(() => load(line.slice(0, -2)))).not.toMatch(/too long/);
 });
 
 it('counts records, and refuses more than 2^20', () => {
-  expect(() => [...recordLines('S\n'.repeat(2 ** 20 + 1))]).toThrow(/more than 1048576 records/);
+  const lines = recordLines('S\n'.repeat(2 ** 20 + 1));
+  for (let count = 0; count < 2 ** 20; count++) lines.next();
+  expect(() => lines.next()).toThrow(/more than 1048576 records/);
+});
+
+it.each([
+  ['the first type that Intel HEX lacks', hexRecord(6, 0), /unknown type \$06/],
+  ['a stray first digit', `${sRecord(1, 0x2000, [1])}\nS1G42000AA31`, /Line 2.*column 3/],
+  ['an address with no checksum after it', 'S10220DD', /too short/],
+])('refuses %s', (_, text, message) => {
+  expect(failure(() => load(text))).toMatch(message);
 });

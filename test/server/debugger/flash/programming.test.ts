@@ -108,6 +108,11 @@ describe('programming', () => {
     expect([...chipNotices, ...pod.misuses]).toEqual([]);
   });
 
+  it('works on the slowest bus that the cells allow, 1 MHz', async () => {
+    const { debug } = await debugged('js16', { crystal: 2e6 });
+    expect((await debug.writeImage([{ address: 0xc000, data: bytes('12') }])).verified).toBe(true);
+  });
+
   it('goes by the measured oscillator when --crystal is wrong', async () => {
     const { debug, adapter, chipNotices } = await debugged('js16', { crystal: 16e6 });
     Object.defineProperty(adapter, 'crystal', { value: 8e6 });

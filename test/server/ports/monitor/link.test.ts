@@ -48,6 +48,16 @@ describe('a halted chip', () => {
     expect(traffic.filter(({ sent }) => sent[1] === 0xb6 && sent[2] === 0)).toEqual([]);
   });
 
+  it('takes the end of RAM for SP, and its last byte for data', async () => {
+    const { link } = await linked();
+    await link.writeRegisters({ sp: 0x3000 });
+    await link.write(0x3fff, bytes('12'));
+    expect(await link.read(0x3fff, 1)).toEqual(bytes('12'));
+    await expect(link.write(0x3fff, bytes('1234'))).rejects.toThrow(/in flash/);
+    await link.writeRegisters({ sp: 0x4000 });
+    expect((await link.readRegisters()).sp).toBe(0x4000);
+  });
+
   it('reads the part of the window whose addresses start like commands', async () => {
     const { link, preload, traffic } = await linked();
     const data = Uint8Array.from({ length: 0x500 }, (_, at) => at + (at >> 8));

@@ -310,6 +310,11 @@ describeWith('binutils')('a run', () => {
       expect(() => parseVoltage(text)).toThrow(/a channel and its volts/);
     });
 
+    it('takes a wave of up to 1 MHz', () => {
+      expect(() => parsePin('PT0=1MHz')).not.toThrow();
+      expect(() => parsePin('PT0=1001kHz')).toThrow(/MHz/);
+    });
+
     it('refuses at once a pin that the chip lacks', async () => {
       await expect(run('bgnd', { stimuli: [parsePin('PQ1=1@1s')] })).rejects.toThrow(/no port/);
     });
