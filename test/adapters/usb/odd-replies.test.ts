@@ -50,6 +50,15 @@ describe('a USBDM', () => {
     expect(reading('04')).toThrow(/older than USBDM 4.9.5/);
   });
 
+  it('whose version is cut short is not taken for one of the oldest', async () => {
+    const host = fakeHost(
+      fakeDevice((request) => (request === GET_VER ? '00 4C 8D 26' : undefined)),
+    );
+    await expect(openPod({ kind: 'usbdm' }, host)).rejects.toEqual(
+      code('pod-firmware', /neither USBDM/),
+    );
+  });
+
   it('that is busy for ever from the start is given up, after pauses', async () => {
     const busy = async () => ({ status: 'ok', data: new DataView(bytes('03 01 02 03').buffer) });
     const answer = (request) => (request === GET_VER ? '00 4C 8D 26 8D' : undefined);
