@@ -11,7 +11,7 @@ import {
 import { BDMCCR, BDMINR } from '../../../protocol/bdm/registers.js';
 import { BkgdError } from '../../../protocol/errors.js';
 import { idleRuns, lessIdle, mayBeIdleLine, mendWords } from './idle-line.js';
-import { BdmLink } from './link.js';
+import { BdmLink, type Exchange } from './link.js';
 
 const LEAVES_BDM: readonly CommandName[] = ['GO', 'GO_UNTIL', 'TRACE1', 'TAGGO'];
 /** A program that sleeps between ticks of a millisecond can spoil one command in five. */
@@ -21,6 +21,8 @@ const ATTEMPTS_WHILE_RUNNING = 6;
 const SHORTEST_FAST_BLOCK = 8;
 /** Of a running chip's memory, so much is read at a time, and so much again if a word is lost. */
 const RUNNING_BLOCK = 120;
+/** Without ACK, a block of this size is followed by a look for a reset. A TBDML takes 7 and 25 ms. */
+const UNSEEN_BLOCK = { shortest: 64, longestWrite: 256 };
 
 type Read = (address: number, length: number) => Promise<Uint8Array>;
 
@@ -68,9 +70,7 @@ export class BdmEngine {
 
   /** Fails if the chip was reset during the last reads, which then saw another page or mapping. */
   async confirmReads(): Promise<void> {
-    if (this.adapter.capabilities.emulation) return;
-    // A reset turns ACK off, so a pod that insists on it has failed already.
-    if (!this.insistsOnAck) await this.status();
+    if (this.hidesResets) await this.status();
   }
 
   /** Sends a command once: `send('WRITE_WORD', 0x2000, 0x1234)`. */
@@ -159,12 +159,14 @@ export class BdmEngine {
   }
 
   async write(address: number, data: Uint8Array): Promise<void> {
-    if (!this.mayDropCommands) return this.writeBlock(address, data);
-    await this.link.insistingOnAck(async () => {
-      for (const [at, size] of piecesOf(address, data.length)) {
+    const inPieces = async (most?: number): Promise<void> => {
+      for (const [at, size] of piecesOf(address, data.length, most)) {
         await this.writeBlock(at, data.subarray(at - address, at - address + size));
       }
-    });
+    };
+    if (this.mayDropCommands) return this.link.insistingOnAck(inPieces);
+    const isLong = this.hidesResets && data.length > UNSEEN_BLOCK.longestWrite;
+    return isLong ? inPieces(UNSEEN_BLOCK.longestWrite) : this.writeBlock(address, data);
   }
 
   /** For registers that may be written twice: a word that a running chip misses is sent again. */
@@ -185,8 +187,7 @@ export class BdmEngine {
 
   /** In one piece even if the CPU runs: for a CPU that is in code of our own, which has no WAI. */
   writeBlock(address: number, data: Uint8Array): Promise<void> {
-    this.requireSerialLink();
-    return this.link.once({
+    return this.transfer(data.length, {
       run: () => this.adapter.writeBlock(address, data, this.modeFor(data.length)),
       describe: () => ({ operation: 'WRITE_BLOCK', address, data }),
     });
@@ -232,6 +233,11 @@ export class BdmEngine {
     return this.link.parameters?.ack === true && !this.adapter.forgivesAck;
   }
 
+  /** A reset turns ACK off, so a pod that insists on it fails at the next command. */
+  private get hidesResets(): boolean {
+    return !this.adapter.capabilities.emulation && !this.insistsOnAck;
+  }
+
   private modeFor(length: number): BlockMode | undefined {
     const pays = this.adapter.hasFastBlocks && length >= SHORTEST_FAST_BLOCK;
     return pays && this.mayDestroyX && this.halted ? 'fast' : undefined;
@@ -264,11 +270,19 @@ export class BdmEngine {
   }
 
   private readBlock(address: number, length: number): Promise<Uint8Array> {
-    this.requireSerialLink();
-    return this.link.once({
+    return this.transfer(length, {
       run: () => this.adapter.readBlock(address, length, this.modeFor(length)),
       describe: (data) => ({ operation: 'READ_BLOCK', address, data }),
     });
+  }
+
+  /** A program can restart during a long block, and the writes that follow would go into it. */
+  private async transfer<T>(length: number, exchange: Exchange<T>): Promise<T> {
+    this.requireSerialLink();
+    const result = await this.link.once(exchange);
+    if (length >= UNSEEN_BLOCK.shortest && this.halted && this.hidesResets)
+      await this.link.readStatus();
+    return result;
   }
 
   private async readRegistersOnce(): Promise<CpuRegisters> {

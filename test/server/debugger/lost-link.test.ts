@@ -96,3 +96,28 @@ it('a port is closed if the program for it cannot be read', async () => {
   await expect(openTarget({ target: 'sim-usbdm', program })).rejects.toThrow(/Line 1/);
   expect(close).toHaveBeenCalled();
 });
+
+it.each(['readBlock', 'writeBlock'])(
+  'without ACK, a job writes little into a program that restarts during a long %s',
+  async (method) => {
+    const { debug, adapter, pod } = await debugged('tbdml', { device: 'c128' });
+    const RESET = { address: 0xfffe, data: bytes('c000') };
+    await debug.writeImage([{ address: 0xc000, data: bytes('20fe') }, RESET]);
+    let written;
+    debug.on('traffic', ({ operation, data }) => {
+      if (operation === 'WRITE_BLOCK' && written) written.push(data.length);
+    });
+    // The loader's RAM is saved at the start, and put back at the end.
+    const transfer = adapter[method].bind(adapter);
+    adapter[method] = (address, what, mode) => {
+      if (!written && address === 0x0400 && (what.length ?? what) >= 256) {
+        pod.inject('target-reset');
+        written = [];
+      }
+      return transfer(address, what, mode);
+    };
+    const job = debug.writeImage([{ address: 0x3d8000, data: bytes('12') }]);
+    await expect(job).rejects.toMatchObject({ code: 'target-reset' });
+    expect(written).toEqual(method === 'readBlock' ? [] : [256]);
+  },
+);
