@@ -165,7 +165,8 @@ class Soak {
     // Any request has the link mended.
     const request = () => rig.debug.readMemory(UNUSED_FLASH, 1);
     await request().catch(request);
-    await this.restartTimer();
+    // Like a client's, this write is refused if the woken chip drops the command that confirms it.
+    await this.restartTimer().catch(() => this.restartTimer());
     await referee.flash.finishJobs();
     await this.until('a clean chip', () => referee.leftOnChip().length === 0);
     this.log('inspection');
