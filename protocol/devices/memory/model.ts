@@ -53,7 +53,7 @@ export interface MemoryModel {
   /** Whether PPAGE's upper bits are ignored, so that the flash shows again in the pages it lacks. */
   readonly pagesRepeat: boolean;
   /** Registers, RAM and EEPROM outside the windows. Where they overlap, the earlier shows. */
-  unpaged(device: Device, mapping: Mapping): (Region & Place)[];
+  readonly unpaged: (device: Device, mapping: Mapping) => (Region & Place)[];
   /** Takes a CPU address, or one with a page for its window. */
   locate(device: Device, address: Address, mapping: Mapping): Location;
   /** The names of a byte in the windows, for memory other than flash. */
