@@ -72,8 +72,6 @@ const LOGICAL = /^(?:[<>]=?|[=!]?=|<>|&&|\|\|)$/;
 const STAR_AND_WORD = /\*[ \t]*([a-z_]\w*)/iy;
 const DOLLAR_ALONE = /\$(?=[ \t]*(?:$|[-+;,)]))/y;
 const NUMBER = /(?:[$%@\d]|!\d)[\w.]*/y;
-/** A plain number or name, and no more. Most operands are such, and need no parser. */
-const LONE_TERM = /(?:\d{1,7}|\$[\da-f]{1,7}|[a-z_]\w*)(?=[ \t]*(?:[,;]|$))/iy;
 const SIZE_SUFFIX = /\.[bw]$/i;
 
 const NUMBER_FORMS = [
@@ -241,17 +239,10 @@ function combine(symbol: string, left: Term, right: Term, at: number): Term {
   return typeof left === 'number' && typeof right === 'number' ? compute() : compute;
 }
 
-function loneTerm(text: string, at: number, { symbols }: Scope): Term {
-  if (text[0] === '$') return parseInt(text.slice(1), 16);
-  return text[0] <= '9' ? Number(text) : symbols.reference(text, at);
-}
-
 /** Reads an expression. Its arithmetic is signed, in 32 bits. */
 export function expression(scanner: Scanner, scope: Scope): Value {
   const first = scanner.next();
   const { at } = scanner;
-  const lone = scanner.match(LONE_TERM);
-  if (lone !== undefined) return { term: loneTerm(lone, at, scope), at, forced: undefined };
   const parser = new Parser(scanner, scope);
   if (first === '<' || first === '>') {
     parser.forced = first === '<' ? 1 : 2;

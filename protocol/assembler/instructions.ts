@@ -42,7 +42,7 @@ export function readInstruction(
   }
   if (fields.length > 0 && !scanner.next()) scanner.fail(`${name} needs an operand.`);
   if (fields[0] !== extra[0]) readData(written, forms, scope);
-  for (let i = 0; i < extra.length; i++) readExtra(written, extra[i], forms, scope);
+  extra.forEach((field) => readExtra(written, field, forms, scope));
   return { size: written.form.length, bytes: () => bytesOf(written) };
 }
 
@@ -53,14 +53,14 @@ function readData(written: Written, forms: readonly Form[], scope: Scope): void 
   const second = isMove(written.form)
     ? dataOperand(nextOperand(scanner, name, 'a destination'), scope)
     : undefined;
-  written.operands = second ? [first, second] : [first];
-  for (let tried = 0; tried < 2 * forms.length; tried++) {
-    const lenient = tried >= forms.length;
-    written.form = forms[tried % forms.length];
-    if (suits(written, first, 0, lenient) && (!second || suits(written, second, 1, lenient)))
-      return;
-  }
-  refuse(written, forms, first, second);
+  const tryForms = (lenient: boolean): boolean =>
+    forms.some((form) => {
+      written.form = form;
+      return suits(written, first, 0, lenient) && (!second || suits(written, second, 1, lenient));
+    });
+  if (!tryForms(false) && !tryForms(true)) refuse(written, forms, first, second);
+  written.operands.push(first);
+  if (second) written.operands.push(second);
 }
 
 /** `lenient` is for an instruction that has no long form: its offset is checked later. */

@@ -90,11 +90,7 @@ export class Layout {
       if (furthest && address < endOfRun(furthest)) reportOverlap(furthest, run[0], diagnostics);
       if (!furthest || end > endOfRun(furthest)) furthest = run;
       const data = new Uint8Array(end - address);
-      for (const item of run) {
-        // `set` is slow for so few.
-        for (let i = 0; i < item.bytes.length; i++)
-          data[item.address - address + i] = item.bytes[i];
-      }
+      run.forEach((item) => data.set(item.bytes, item.address - address));
       return { address, data };
     });
   }

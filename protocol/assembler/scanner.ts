@@ -19,14 +19,9 @@ export class Scanner {
   /** Moves past blanks, and gives the next character. At the end or a comment that is ''. */
   next(): string {
     const { text } = this;
-    for (let { at } = this; at < text.length; at++) {
-      const character = text[at];
-      if (character === ' ' || character === '\t') continue;
-      this.at = at;
-      return character === ';' ? '' : character;
-    }
-    this.at = text.length;
-    return '';
+    let character = text.charAt(this.at);
+    while (character === ' ' || character === '\t') character = text.charAt(++this.at);
+    return character === ';' ? '' : character;
   }
 
   /** Takes a character if it comes next, after any blanks. */
@@ -44,9 +39,8 @@ export class Scanner {
 
   /** Takes what a sticky pattern matches right here. */
   match(pattern: RegExp): string | undefined {
-    const { text, at } = this;
-    pattern.lastIndex = at;
-    return pattern.test(text) ? text.slice(at, (this.at = pattern.lastIndex)) : undefined;
+    if (!this.sees(pattern)) return undefined;
+    return this.text.slice(this.at, (this.at = pattern.lastIndex));
   }
 
   name(): string | undefined {

@@ -1,4 +1,4 @@
-import { allLinesOf, decodeText } from '../firmware/text.js';
+import { decodeText, linesOf } from '../firmware/text.js';
 
 const CONTROL_Z = '\x1a';
 const UTF8 = new TextEncoder();
@@ -53,7 +53,7 @@ export function readSource(path: string, content: Uint8Array | string): Source {
     .split(CONTROL_Z, 1)[0]
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\f\v\u00a0\u2000-\u200a\u202f\u3000]/g, ' ');
-  return { path, lines: allLinesOf(text), eightBit };
+  return { path, lines: [...linesOf(text)], eightBit };
 }
 
 /** The bytes that an assembler which knows no encodings would copy from the file. */

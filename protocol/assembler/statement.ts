@@ -108,7 +108,7 @@ export function readStatement(line: Line, context: Context): void {
   const statement = readHead(new Scanner(line, context.diagnostics));
   if (!statement) return;
   const { scanner, operation } = statement;
-  const isMacro = context.macros.size > 0 && context.macros.has(operation);
+  const isMacro = context.macros.has(operation);
   const directive = isMacro ? undefined : DIRECTIVES.get(operation);
   if (context.skipping)
     return directive?.conditional ? directive.run(statement, context) : undefined;

@@ -33,7 +33,7 @@ export interface Written {
   readonly address: Address;
   readonly core: Core;
   form: Form;
-  operands: WrittenOperand[];
+  readonly operands: WrittenOperand[];
 }
 
 const fits = (value: number, bits: number): boolean => value === signExtend(value, bits);

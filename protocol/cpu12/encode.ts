@@ -1,6 +1,6 @@
 import type { Address } from '../address.js';
 import { fieldLength, isReversed } from './fields.js';
-import type { Form } from './forms.js';
+import { type Form, PREBYTE } from './forms.js';
 import type { Operand } from './instruction.js';
 import type { Mnemonic } from './instruction-table.js';
 import { EXTENSION_BYTES, type IndexedMode } from './modes.js';
@@ -14,20 +14,16 @@ const CHOICES: Partial<Record<Mnemonic, number>> = {
 
 /** The inverse of `decode`. The operands must suit the form: each is cut to the size of its field. */
 export function encode(form: Form, operands: readonly Operand[], address: Address): number[] {
-  const { opcode, fields, length } = form;
-  // An array that grows takes five times the room, and an assembler keeps one for each line.
-  const bytes = new Array<number>(length);
-  let at = 0;
+  const { opcode } = form;
+  const bytes = opcode > 0xff ? [PREBYTE, opcode & 0xff] : [opcode];
   const put = (value: number, size: number): void => {
-    if (size > 1) bytes[at++] = (value >> 8) & 0xff;
-    if (size > 0) bytes[at++] = value & 0xff;
+    if (size > 1) bytes.push((value >> 8) & 0xff);
+    if (size > 0) bytes.push(value & 0xff);
   };
-  put(opcode, opcode > 0xff ? 2 : 1);
-  const next = address + length;
+  const next = address + form.length;
   const ordered = isReversed(form.modes) ? operands.toReversed() : operands;
 
-  for (let i = 0; i < fields.length; i++) {
-    const field = fields[i];
+  form.fields.forEach((field, i) => {
     const operand = ordered[i];
     if (operand.kind === 'indexed') {
       const mode = field as IndexedMode;
@@ -37,7 +33,7 @@ export function encode(form: Form, operands: readonly Operand[], address: Addres
       const choice = CHOICES[form.mnemonic] ?? 0;
       const other = ordered[i + 1];
       if (other.kind === 'register') put(choice | transferPostbyte(operand.name, other.name), 1);
-      if (other.kind !== 'relative') continue;
+      if (other.kind !== 'relative') return;
       const offset = other.value - next;
       put(choice | ((offset & 0x100) >> 4) | registerCode(operand.name), 1);
       put(offset, 1);
@@ -48,6 +44,6 @@ export function encode(form: Form, operands: readonly Operand[], address: Addres
     } else {
       put(operand.value, fieldLength(field, form.size));
     }
-  }
+  });
   return bytes;
 }

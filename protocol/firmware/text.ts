@@ -74,21 +74,12 @@ export function decodeText(bytes: Uint8Array): string {
   return (utf16 && tryDecoding(bytes, utf16, false)) ?? decodeName(bytes.subarray(marked ? 3 : 0));
 }
 
-/** LF, CRLF or CR. CR CR LF, left by converting a file twice, is one end. */
-const LINE_ENDING = /\r{0,2}\n|\r/;
-
+/** Lines that end in LF, CRLF or CR. CR CR LF, left by converting a file twice, is one end. */
 export function* linesOf(text: string): Generator<string> {
-  const ending = new RegExp(LINE_ENDING, 'g');
+  const ending = /\r{0,2}\n|\r/g;
   let start = 0;
   for (let match; (match = ending.exec(text)); start = ending.lastIndex) {
     yield text.slice(start, match.index);
   }
   if (start < text.length) yield text.slice(start);
-}
-
-/** The same, all at once. */
-export function allLinesOf(text: string): string[] {
-  const lines = text.split(LINE_ENDING);
-  if (lines.at(-1) === '') lines.pop();
-  return lines;
 }

@@ -8,7 +8,7 @@ import { NO_TABLES, type Tables } from '../../protocol/debuginfo/tables.js';
 import { BkgdError } from '../../protocol/errors.js';
 import type { Firmware } from '../../protocol/firmware/firmware.js';
 import { byteAt, type Loaded } from '../../protocol/firmware/placement/vectors.js';
-import { allLinesOf, decodeText } from '../../protocol/firmware/text.js';
+import { decodeText, linesOf } from '../../protocol/firmware/text.js';
 import { readUserFile } from '../system/files.js';
 import { preferOriginals } from './generated-sources.js';
 import { entriesOf, MAX_SOURCE_SIZE, readLines, type Sources } from './sources.js';
@@ -53,7 +53,7 @@ export function listingsBeside(firmwarePath: string): Candidate[] {
 }
 
 export async function namedListing(name: string): Promise<Candidate> {
-  const lines = allLinesOf(decodeText(await readUserFile(name, MAX_SOURCE_SIZE)));
+  const lines = [...linesOf(decodeText(await readUserFile(name, MAX_SOURCE_SIZE)))];
   const named = listingIn(lines, resolve(name));
   if (named.listing) return named;
   throw new BkgdError(

@@ -14,7 +14,7 @@ import {
   doubtAbout,
   whichChip,
 } from '../../protocol/firmware/placement/which-chip.js';
-import { allLinesOf, decodeText } from '../../protocol/firmware/text.js';
+import { decodeText, linesOf } from '../../protocol/firmware/text.js';
 import { shellWord } from '../../protocol/shell.js';
 import { fileError, readUserFile } from '../system/files.js';
 import { build, type Contents, naming } from './build.js';
@@ -69,7 +69,7 @@ export function programFromBytes(
 ): Program {
   const image = imageOf(name, bytes, options);
   const listings =
-    sent && !image.debugSections ? [listingIn(allLinesOf(sent.text), sent.name)] : [];
+    sent && !image.debugSections ? [listingIn([...linesOf(sent.text)], sent.name)] : [];
   return build(name, { image, sources, listings }, options);
 }
 

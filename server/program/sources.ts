@@ -10,7 +10,7 @@ import {
   partsOf,
 } from '../../protocol/debuginfo/source-paths.js';
 import { groupBy, lazy } from '../../protocol/firmware/collections.js';
-import { allLinesOf, decodeText } from '../../protocol/firmware/text.js';
+import { decodeText, linesOf } from '../../protocol/firmware/text.js';
 
 export const MAX_SOURCE_SIZE = 16 * 1024 * 1024;
 const MAX_FOLDER_ENTRIES = 20_000;
@@ -39,7 +39,7 @@ export function readLines(path: string): string[] | undefined {
   try {
     const stats = statSync(path);
     if (!stats.isFile() || stats.size > MAX_SOURCE_SIZE) return undefined;
-    return allLinesOf(decodeText(readFileSync(path)));
+    return [...linesOf(decodeText(readFileSync(path)))];
   } catch {
     return undefined;
   }

@@ -9,7 +9,7 @@ import {
   likeness,
   partsOf,
 } from '../../../protocol/debuginfo/source-paths.js';
-import { allLinesOf } from '../../../protocol/firmware/text.js';
+import { linesOf } from '../../../protocol/firmware/text.js';
 import type { Program } from '../../program/program.js';
 import { NO_SOURCES, type Sources } from '../../program/sources.js';
 import { staleSources } from '../../program/staleness.js';
@@ -30,7 +30,7 @@ export function withSent(sent: readonly Sent[], others: Sources): Sources {
     resolve: (file) => (sentFor(file, sent) ? undefined : others.resolve(file)),
     lines(file) {
       const text = sentFor(file, sent)?.text;
-      return text === undefined ? others.lines(file) : allLinesOf(text);
+      return text === undefined ? others.lines(file) : [...linesOf(text)];
     },
   };
 }
